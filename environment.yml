@@ -6,6 +6,7 @@ dependencies:
   - python>=3.11
   - anywidget>=0.9.13
   - comm>=0.1.3
+  - contourpy>=1.0.1
   - ipython>=7.23.1
   - ipywidgets>=7.7.1
   - jinja2>=3.0.3

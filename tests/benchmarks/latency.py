@@ -86,6 +86,21 @@ WATCH = """cell => {
     window.addEventListener('keydown', event => window.pressed = event.timeStamp, {capture: true, signal});
     window.painted = [];
 }"""
+# Count the settings that the figure's controls pass through. Two that move together make one.
+COUNT = """cell => {
+    const player = [...window.uzawaPlayers].find(player => cell.contains(player.el));
+    let last = String(player.setting);
+    window.reached = 0;
+    window.addEventListener('pointermove', () => setTimeout(() => {
+        window.reached += last !== (last = String(player.setting));
+    }), {signal: window.watching.signal});
+}"""
+# Milliseconds until the picture is that of the controls' setting.
+LAG = """async cell => {
+    const began = performance.now(), screen = cell.querySelector('.uzawa-screen');
+    while (screen.hasAttribute('aria-busy')) await new Promise(go => setTimeout(go, 2));
+    return performance.now() - began;
+}"""
 DELAY = """async () => {
     for (let k = 0; k < 100 && !window.painted.length; k++) await new Promise(go => setTimeout(go, 60));
     return window.painted.length ? window.painted.splice(0)[0] - window.pressed : null;
@@ -146,7 +161,7 @@ def press(page, cell, keys, round_trip):
 
 
 def drag(page, cell):
-    """Pictures and moves of the pointer in a second. Several moves may fall on one stop."""
+    """Pictures and new settings in a second, and the wait for the last picture once the pointer rests."""
     in_plane = cell.locator(".grip").count() > 0
     area = cell.locator(".grip" if in_plane else ".noUi-base").first.bounding_box()
 
@@ -160,18 +175,20 @@ def drag(page, cell):
         cell.locator(".noUi-handle").first.hover()
     page.mouse.down()
     cell.evaluate(WATCH)
+    cell.evaluate(COUNT)
     began, moves = time.monotonic(), 0
     while time.monotonic() - began < DRAG:
         move(0.1 + 0.8 * (time.monotonic() - began) / DRAG)
         moves += 1
         time.sleep(max(0, began + moves / MOVES - time.monotonic()))
-    pictures = page.evaluate("window.painted.length")
+    lag = cell.evaluate(LAG)
+    pictures, settings = page.evaluate("[window.painted.length, window.reached]")
     page.mouse.up()
-    return pictures / DRAG, moves / DRAG
+    return pictures / DRAG, settings / DRAG, lag
 
 
 def main(wanted, round_trip):
-    print(f"{'figure':20}{'ours, ms':>10}{'interact':>10}{'ratio':>8}{'pictures/s':>12}{'moves/s':>9}")
+    print("figure                ours, ms  interact   ratio  pictures/s  settings/s  lag, ms")
     with (
         tempfile.TemporaryDirectory() as folder,
         serve(folder) as direct,
@@ -189,9 +206,9 @@ def main(wanted, round_trip):
             for name, place in figures.items():
                 slow = press(page, cells.nth(place + 1), THEIR_KEYS, round_trip)
                 fast = press(page, cells.nth(place), OUR_KEYS, round_trip)
-                pictures, moves = drag(page, cells.nth(place))
-                row = f"{name:20}{fast:10.0f}{slow:10.0f}{slow / fast:8.1f}{pictures:12.0f}{moves:9.0f}"
-                print(row, flush=True)
+                pictures, settings, lag = drag(page, cells.nth(place))
+                row = f"{name:20}{fast:10.0f}{slow:10.0f}{slow / fast:8.1f}"
+                print(f"{row}{pictures:12.0f}{settings:12.0f}{lag:9.0f}", flush=True)
             page.evaluate(f"{PANEL}.sessionContext.shutdown()")
             page.close()
 

@@ -173,7 +173,7 @@ def test_panels_work_alone_on_plain_axes():
 def test_a_ball_far_larger_than_the_frame_is_cut_down_to_size():
     ax = Figure().subplots()
     panels.phase_plane(ax, arrow_hurwicz(gallery.bakery(), 0.1), epsilon=1e20)
-    assert np.abs(ax.patches[0].get_xy()).max() < 100
+    assert np.abs(ax.patches[-1].get_xy()).max() < 100
 
 
 def test_the_form_shows_errors_in_place_and_recovers():

@@ -12,6 +12,7 @@ import pytest
 
 from uzawa_teach import ProblemError, explore, gallery
 from uzawa_teach.viz import Zone, figure, live, log_slider, slider
+from uzawa_teach.viz.frames import box
 from uzawa_teach.viz.widgets import live_figure, turns
 
 pytestmark = pytest.mark.slow
@@ -33,7 +34,7 @@ def ahead(shown, *settings):
 
 def written(shown):
     """The texts that can be seen. matplotlib puts each in a comment before its letters."""
-    return set(re.findall(r"<!-- (.*?) --><g (?!style=\"opacity: 0\")", shown.picture.value.decode()))
+    return set(re.findall(r'<!-- (.*?) --><path (?![^>]*fill-opacity="0")', shown.picture.value.decode()))
 
 
 def k_slider():
@@ -144,11 +145,11 @@ def test_legends_and_titles_belong_to_their_frame_and_the_axes_stand_still():
             fig.text(0.5, 0.5, "</svg><script>")
 
     shown = live(fig, draw, k=k_slider())
-    first, boxes = shown.picture.value, shown.shot.frame.boxes
+    first, boxes = shown.picture.value, [box(ax) for ax in shown.fig.axes]
     assert {"plain", "line 0 of 1"} <= written(shown) and "nothing" not in written(shown)
     shown.controls["k"].value = 5
     assert {"many", "line 4 of 5"} <= written(shown) and not {"plain", "line 0 of 1"} & written(shown)
-    assert shown.shot.frame.boxes == boxes and b"<script" not in shown.picture.value
+    assert [box(ax) for ax in shown.fig.axes] == boxes and b"<script" not in shown.picture.value
     shown.controls["k"].value = 1
     assert shown.picture.value == first
 
@@ -279,5 +280,5 @@ def test_a_title_that_the_first_frame_lacked_is_in_sight():
     fig, ax = figure()
     shown = live(fig, lambda k: ax.set_title("Late" if k == 2 else ""), k=k_slider())
     shown.controls["k"].value = 2
-    baseline = re.search(r"<!-- Late --><g transform=.translate\(\S+ ([-\d.]+)", shown.shot.frame.moving)[1]
-    assert float(baseline) > 7  # points from the top: the height of a capital
+    baseline = re.search(r"<!-- Late --><path [^>]*translate\(\S+ ([-\d.]+)", shown.shot.frame.moving)[1]
+    assert float(baseline) > 9.7  # pixels from the top: the height of a capital

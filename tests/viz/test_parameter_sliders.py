@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 import sympy
 from grids import string
+from matplotlib.colors import same_color
 
 from uzawa_teach import Problem, ProblemError, explore
 from uzawa_teach.symbolic.text.parameter_list import typed_parameters
-from uzawa_teach.viz import panels, problem_form
+from uzawa_teach.viz import panels, problem_form, style
 from uzawa_teach.viz.ranges import range_of
 
 pytestmark = pytest.mark.slow
@@ -30,8 +31,10 @@ def test_a_slider_moves_the_wall_the_optimum_and_the_path_inside_still_axes(monk
     # A third of the income goes on x and two thirds on y.
     assert drawn(plane, "optimum")[0] == pytest.approx([4, 4])
     assert drawn(plane, "path")[-1] == pytest.approx([4, 4])
-    (wall,) = [lines for lines in plane.collections if not lines.filled and len(lines.levels) == 1]
-    assert wall.get_paths()[0].vertices @ [1, 2] == pytest.approx(12)
+    (wall,) = [
+        lines for lines in plane.patches if same_color(lines.get_edgecolor(), style.GREY) and not lines.fill
+    ]
+    assert wall.get_path().vertices @ [1, 2] == pytest.approx(12)
     assert explorer.words.startswith("Converged") and "edge" not in explorer.words
     assert "ρ &lt; 0.0416" in explorer.notes["rho"].value  # 2(1 + k)/m²
     assert [ax.axis() for ax in explorer.fig.axes] == limits

@@ -26,16 +26,12 @@ Box = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Frame:
-    """One picture, as SVG layers of the same size. Many frames share a background and a legend.
-
-    `size` is in pixels. `boxes` holds each axes' left, top, width and height, as shares of that size.
-    """
+    """One picture, as SVG layers of one `size` in pixels. Many frames share a background and a legend."""
 
     background: str
     legend: str
     moving: str
     size: tuple[float, float]
-    boxes: tuple[Box, ...]
 
     @property
     def layers(self) -> tuple[str, str, str]:
@@ -118,7 +114,7 @@ class Frames:
         for artist in still:
             artist.stale = False
         width, height = (round(float(side), 2) for side in fig.bbox.size)
-        return Frame(self._background, *layers, (width, height), tuple(map(box, fig.axes)))
+        return Frame(self._background, *layers, (width, height))
 
     @contextmanager
     def aside(self) -> Iterator[None]:

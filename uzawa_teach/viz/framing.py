@@ -72,11 +72,11 @@ def paint_background(ax: Axes, panel: Panel, run: Run) -> None:
             artist.remove()
 
 
-def clear_scenery(ax: Axes, panel: Panel) -> None:
+def clear_scenery(ax: Axes) -> None:
     """Take the level curves and the feasible set off a background, since each frame will draw its own."""
-    if panel in SCENERY:
-        for contours in list(ax.collections):
-            contours.remove()
+    for patch in list(ax.patches):
+        if isinstance(patch, scenery.Scenery):
+            patch.remove()
 
 
 def make_room(ax: Axes, panel: Panel, saddles: Sequence[Saddle]) -> None:

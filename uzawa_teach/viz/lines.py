@@ -17,8 +17,9 @@ from numpy.typing import ArrayLike
 
 from ..errors import ProblemError
 from ..model.inputs import Array
+from .renderer import POINTS
 
-POINTS = 72  # to an inch. Every size here is in points.
+# Every size here is in points.
 DOT = 3.4
 STROKE = 0.3  # the length of the stroke that makes a dot, since one of no length may not be painted
 DOT_ROOM = 1.05  # times its size: a dot with less room than this runs into the one before
@@ -37,12 +38,10 @@ class Steps(Line2D):
     """A line that chooses its dots as it is drawn, when the size of the axes is known."""
 
     def __init__(self, x: ArrayLike, y: ArrayLike, **look: Any) -> None:
-        super().__init__(x, y, **look)
         if "marker" not in look:
-            self.set_marker("o")
-            self.set_markeredgewidth(0)
-        if not {"markersize", "ms"} & look.keys():
-            self.set_markersize(DOT)
+            look |= {"marker": "o", "markeredgewidth": 0}
+        look.setdefault("markersize", DOT)  # its alias, `ms`, overrules this
+        super().__init__(x, y, **look)
         self.set_markevery([])
 
     def dotted(self) -> list[int]:
@@ -60,8 +59,11 @@ class Steps(Line2D):
     def draw(self, renderer: RendererBase) -> None:
         plain = self.get_marker() == "o" and self.get_markerfacecolor() is self.get_color()
         dotted = self.dotted() if self.get_visible() else []
+        size = self.get_markersize()
         self.set_markevery([] if plain else dotted)
+        self.set_markersize(0 if plain else size)  # or matplotlib would prepare markers, and draw none
         super().draw(renderer)
+        self.set_markersize(size)
         if plain and dotted:
             self._draw_dots(renderer, self.get_transform().transform(self.get_xydata())[dotted])
 
@@ -110,10 +112,14 @@ def steps(ax: Axes, x: ArrayLike, y: ArrayLike, **look: Any) -> Line2D:
         raise ProblemError(
             f"steps needs two lists of one length. Got shapes {np.shape(x)} and {np.shape(y)}."
         )
-    (plain,) = ax.plot(x, y, **look)  # which picks a colour, and widens the axes
-    plain.remove()
-    ax.get_xlim()  # matplotlib puts off widening them until it is asked
-    return ax.add_line(Steps(x, y, **{"color": plain.get_color(), **look}))
+    if not {"color", "c"} & look.keys():
+        (empty,) = ax.plot([], [])  # which takes the next colour
+        look["color"] = empty.get_color()
+        empty.remove()
+    line = ax.add_line(Steps(x, y, **look))
+    if ax.get_autoscalex_on() or ax.get_autoscaley_on():
+        ax.autoscale_view()
+    return line
 
 
 class Name(Text):
@@ -229,7 +235,8 @@ def _room(
 
 
 def _are_empty(middles: Array, half: Array, points: Array) -> Array:
-    """For each box of this size, whether none of the points lies in it."""
+    """For each box of this size, from left to right, whether none of the points lies in it."""
+    points = points[(points[:, 0] > middles[0, 0] - half[0]) & (points[:, 0] < middles[-1, 0] + half[0])]
     across, up = (abs(points[:, k] - middles[:, k, None]) < half[k] for k in (0, 1))
     return ~(across & up).any(axis=1)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
@@ -24,8 +25,6 @@ MARGIN = 0.08  # of what is shown, on each side, so that no marker is cut in hal
 LEAST_HALF_WIDTH = 0.6  # of the anchors' width, so that a path at rest still has a frame
 FIRST_STEPS = 10  # these give a size where the anchors have none; later ones may have run off
 SQUARE_ENOUGH = 2  # beyond this ratio of its sides, equal scales would leave half of a plane empty
-GRID = 160  # points along each side: level curves look smooth, and are still quick to find
-LEVELS = np.linspace(0.02, 0.98, 13)  # the share of the picture that lies below each level curve
 ARROWS_AT = np.array([35.0, 130, 260, 420])  # pixels along the path; more arrows would crowd a spiral
 ARROW_STEPS = 400  # only these steps are measured for arrows, so that a long run draws as quickly
 ARROW_LENGTH, ARROW_HALF_WIDTH = 7, 4  # pixels
@@ -65,18 +64,23 @@ def goal(optima: Polyhedron, path: Array) -> Array:
     return optima.nearest(path[-1]) if len(path) else optima.point
 
 
+def add(ax: Axes, artist: Artist) -> None:
+    """`ax.add_artist`, but clipped to the axes' own box. matplotlib would work out a new one each time."""
+    ax._set_artist_props(artist)  # type: ignore[attr-defined]
+    ax._children.append(artist)  # type: ignore[attr-defined]
+    artist._remove_method = ax._children.remove  # type: ignore[attr-defined]
+    artist.set_clip_box(ax.bbox)
+
+
 def line(ax: Axes, x: ArrayLike, y: ArrayLike, **look: Any) -> None:
     """`ax.plot` without its argument parsing and rescaling, which cost more than the drawing."""
-    artist = Line2D(x, y, **look)
-    artist.set_clip_box(ax.bbox)
-    ax.add_artist(artist)
+    add(ax, Line2D(x, y, **look))
 
 
 def dotted(ax: Axes, x: ArrayLike, y: ArrayLike, **look: Any) -> Line2D:
     """`lines.steps`, made quick in the same way."""
     artist = Steps(x, y, **look)
-    artist.set_clip_box(ax.bbox)
-    ax.add_artist(artist)
+    add(ax, artist)
     return artist
 
 
@@ -102,21 +106,6 @@ def frame_plane(ax: Axes, path: Array, anchors: Array) -> None:
         ax.set_xlim(*limits[0])
     if ax.get_autoscaley_on():
         ax.set_ylim(*limits[1])
-
-
-def grid(ax: Axes) -> tuple[Array, Array]:
-    """Points that cover a plane."""
-    across, up = np.meshgrid(np.linspace(*ax.get_xlim(), GRID), np.linspace(*ax.get_ylim(), GRID))
-    return across, up
-
-
-def contours(ax: Axes, across: Array, up: Array, heights: Array) -> None:
-    """Level curves, spread evenly over the picture."""
-    known = heights[np.isfinite(heights)]
-    if known.size and np.ptp(known) > 0:
-        levels = np.unique(np.quantile(known, LEVELS))
-        look: style.Style = {"colors": style.CONTOUR, "linewidths": 0.7, "linestyles": "solid", "zorder": 1}
-        ax.contour(across, up, np.ma.masked_invalid(heights), levels, **look)
 
 
 def path(ax: Axes, points: Array, label: str = "path", look: style.Style = style.RUN) -> None:
@@ -160,7 +149,7 @@ def neighbourhood(ax: Axes, edge: Array, outlined: bool = True) -> None:
     margin = CLIPPED_AT * np.ptp(view, axis=1)
     edge = edge.clip(view.min(axis=1) - margin, view.max(axis=1) + margin)
     colour = style.GREEN if outlined else "none"
-    ax.add_artist(Polygon(edge, facecolor=fill, edgecolor=colour, linestyle="-.", zorder=1.5))
+    add(ax, Polygon(edge, facecolor=fill, edgecolor=colour, linestyle="-.", zorder=1.5))
 
 
 def ball(ax: Axes, target: Polyhedron, epsilon: float) -> None:

@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from ...viz import svg
+from ...viz.renderer import POINTS
 
-MARGIN = 2.0  # points kept round each part, since a stroke reaches past its box
+MARGIN = 2.8  # pixels kept round each part, since a stroke reaches past its box
 
 Box = list[float]  # left, top, width and height, as shares of the figure
 
@@ -67,8 +68,9 @@ class _LegendRuler(Artist):
     def draw(self, renderer: RendererBase) -> None:
         for legend in self.fig.legends:
             for text in legend.get_texts():
-                words, size = text.get_window_extent(renderer), text.get_fontsize()
-                handle = (legend.handlelength + legend.handletextpad) * float(size)
+                words = text.get_window_extent(renderer)
+                size = float(text.get_fontsize()) * self.fig.dpi / POINTS
+                handle = (legend.handlelength + legend.handletextpad) * size
                 entry = Bbox.from_extents(words.x0 - handle, words.y0, words.x1, words.y1)
                 self.entries.append(_shares(self.fig, entry.padded(MARGIN, MARGIN / 2)))
 

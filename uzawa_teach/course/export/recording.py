@@ -79,6 +79,7 @@ def record(live: Live) -> dict[str, object]:
     reel, camera, defaults = Reel(), _Camera(live, controls, opening["stage"]), live.values
     with live.together():  # so that nothing is drawn but what we ask for
         for grid in grids:
+            grid.sort(key=lambda control: control.name != "steps")  # slowest, since it redraws the axes
             for stops in product(*(range(len(control.values)) for control in grid)):
                 moved = {control.name: stop for control, stop in zip(grid, stops, strict=True)}
                 setting = [moved.get(control.name, control.start) for control in controls]
@@ -106,7 +107,7 @@ class _Camera:
         self.live, self.controls = live, controls
         first = live.shot.frame.background
         self.backgrounds = {first: [lighter(first, "b"), json.dumps(first_stage)]}
-        self.legends: dict[tuple[str, str], list[str]] = {}
+        self.legends: dict[str, list[str]] = {}
 
     def pieces(self, setting: list[int]) -> list[str]:
         """In the order in which `sliders.js` reads them."""
@@ -115,11 +116,11 @@ class _Camera:
         if background not in self.backgrounds:
             stage = _stage(fig, _grips(self.live, self.controls))
             self.backgrounds[background] = [lighter(background, "b"), json.dumps(stage)]
-        if (background, legend) not in self.legends:
+        if legend not in self.legends:
             entries = [] if shot.error else layout.legend_entries(fig)
-            self.legends[background, legend] = [lighter(legend, "l"), json.dumps(entries)]
+            self.legends[legend] = [lighter(legend, "l"), json.dumps(entries)]
         zones = [shot.notes.get(control.name, "") for control in self.controls]
-        scenery = self.backgrounds[background] + self.legends[background, legend]
+        scenery = self.backgrounds[background] + self.legends[legend]
         return [*scenery, lighter(moving, "m"), shot.words, *zones]
 
     def _shoot(self, setting: list[int]) -> Shot:

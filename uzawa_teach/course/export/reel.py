@@ -10,9 +10,6 @@ from base64 import b64decode, b64encode
 
 from PIL import Image
 
-# A tenth of a point is a seventh of a pixel. A scale factor needs all its digits, so only places are cut.
-_PLACES = re.compile(r' (?:d="[^"]*|[xy]="[^"]*)')
-_HUNDREDTHS = re.compile(r"(?<=\.\d)\d+")
 _OWN_NAME = re.compile(r'id="\w+?(_[0-9a-f]{8}_)')
 _PNG = re.compile(r'data:image/png;base64,([^"]+)')
 
@@ -39,7 +36,6 @@ def lighter(layer: str, name: str) -> str:
     own = _OWN_NAME.search(layer)
     if own:  # frames whose ids are alike have more in common
         layer = layer.replace(own[1], f"_{name}_")
-    layer = _PLACES.sub(lambda found: _HUNDREDTHS.sub("", found[0]), layer)
     return _PNG.sub(_as_webp, layer)
 
 

@@ -17,7 +17,16 @@ from tqdm import tqdm
 from ...errors import ProblemError
 from ..kernels import kernel_manager
 
-_PRELUDE = f"from {__package__}.recording import install; install(); del install"
+# The garbage collector would search the libraries again and again, as they load and after.
+_PRELUDE = f"""
+import gc
+gc.disable()
+from {__package__}.recording import install
+install()
+gc.freeze()
+gc.enable()
+del gc, install
+"""
 _MOST_KERNELS = 4  # each holds all the frames of its lesson in memory
 
 
@@ -58,6 +67,7 @@ def _execute(
     with tempfile.TemporaryDirectory(prefix="uzawa-", ignore_cleanup_errors=True) as scratch:
         manager = kernel_manager(Path(scratch))
         client = NotebookClient(notebook, manager, on_cell_executed=after, coalesce_streams=True)
+        client.shutdown_kernel = "immediate"  # it has nothing to save, and tidying up takes a second
         settings = {"IPYTHONDIR": scratch, "OPENBLAS_NUM_THREADS": "1"}
         try:
             client.execute(cwd=scratch, env=os.environ | settings, cleanup_kc=True)

@@ -141,8 +141,8 @@ class Explorer(Live):
             if panel in (*NAMED, *framing.HEIGHTS):
                 framing.paint_background(ax, painter, opening.run)
             framing.make_room(ax, panel, saddles)
-            if self._parameters:
-                framing.clear_scenery(ax, panel)
+            if self._parameters and panel in framing.SCENERY:
+                framing.clear_scenery(ax)
         framing.share_prices(fig.axes, self.panels)
         return fig
 

@@ -82,6 +82,7 @@ class Live(Board):
         bars = [widgets.HBox(row, layout={"flex_flow": "row wrap"}) for row in rows if row]
         super().__init__([*bars, self.picture, self.verdict])
         self.layout.max_width = "850px"
+        self.add_class("uzawa-board")
         self.unshown += [*controls.values(), *self.notes.values()]
         for control in controls.values():
             control.observe(self.refresh, "value")

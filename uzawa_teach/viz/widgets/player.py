@@ -27,8 +27,10 @@ class Player(anywidget.AnyWidget):
     """A setting is a list with the value of each of `dials`, as the browser holds it."""
 
     _esm = SCREEN + (_STATIC / "player.js").read_text(encoding="utf-8")
+    # A figure that is out of sight is not laid out or painted, or it would slow each frame of the one in use.
     _css = f"""
         {DARK_THEMES} .uzawa-screen {{ filter: {svg.DARK}; }}
+        .uzawa-board {{ content-visibility: auto; contain-intrinsic-height: auto 500px; }}
         .uzawa-player {{ position: relative; flex: none; }}
         .uzawa-player::before {{ display: none; }}
         .uzawa-waiting + .widget-html {{ opacity: 0.15; transition: opacity 0.1s 0.25s; }}
