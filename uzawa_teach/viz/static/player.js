@@ -8,6 +8,9 @@ const KEY_REACH = 6; // the same during a run of key presses, when each reply wo
 const GLANCE = 2; // the same for every slider, when a figure comes into view
 const BATCH = 16; // frames asked for at once; Python sends as many as it can draw quickly
 const MOST_REQUESTS = 5; // on their way at once, to a distant kernel
+const MOST_IN_A_DRAG = 12; // the same for a drag, whose requests are for a frame or two
+const MOVE = 16; // milliseconds between a pointer's moves
+const SWIFT = 80; // milliseconds from stop to stop, below which a drag outruns drawing ahead
 const PAINT = 40; // milliseconds left to the browser to paint a frame
 const KEYS_REST = 400; // milliseconds without a key, after which Python is told the value
 const PATIENCE = 4000; // milliseconds without an answer, before we say so
@@ -106,6 +109,8 @@ class Player {
   tried = new Set(); // keys that this sweep has had, so that a full reel does not ask for ever
   sent = 0;
   trip = 0; // milliseconds to the kernel and back
+  pace = 0; // milliseconds between the last two settings
+  movedAt = 0;
   cost = 0; // milliseconds that Python takes over a frame
 
   constructor(model, el, dials, texts) {
@@ -196,7 +201,7 @@ class Player {
     // A frame in hand is painted first, and only then do we trouble the kernel.
     clearTimeout(this.soon);
     if (this.waiting) this.ask();
-    else this.soon = setTimeout(() => this.ask(), this.moved ? PAINT : 0);
+    else this.soon = setTimeout(() => this.ask(), this.moved && !this.dragging ? PAINT : 0);
     this.moved = false;
   }
 
@@ -235,37 +240,66 @@ class Player {
   }
 
   // Several controls may move at once, and make one frame.
-  changed() {
+  changed(dial) {
+    dial.heading = Math.sign(dial.value - dial.model.previous(dial.field));
     if (this.moved) return;
     this.moved = true;
+    [this.pace, this.movedAt] = [performance.now() - this.movedAt, performance.now()];
     this.tried.clear();
     queueMicrotask(() => this.update());
   }
 
   ask() {
+    const now = performance.now();
+    clearTimeout(this.paced);
+    if (this.requests.size >= this.room) return;
+    // In a drag, requests go out as fast as Python draws, so that each is for where the pointer is by then.
+    if (this.dragging && this.requests.size && now < this.freeAt) {
+      this.paced = setTimeout(() => this.ask(), this.freeAt - now);
+      return;
+    }
+    const settings = this.missing();
+    if (!settings.length) return void (this.glancing = false);
+    const [number, keys] = [`${this.id}.${++this.sent}`, settings.map(keyOf)];
+    const wanted = keys[0] === keyOf(this.setting) ? keys[0] : null;
+    this.requests.set(number, { keys, wanted, time: now });
+    this.freeAt = now + this.cost * settings.length;
+    this.model.send({ number, settings });
+    if (this.dragging) this.ask();
+  }
+
+  get dragging() {
+    return this.held && !this.keysRest;
+  }
+
+  // How many requests may be on their way: enough that Python has one to work on, however far away it is.
+  get room() {
+    if (this.dragging) return Math.min(MOST_IN_A_DRAG, 2 + Math.floor(this.trip / Math.max(this.cost, MOVE)));
+    return Math.min(MOST_REQUESTS, 1 + Math.floor(this.trip / Math.max(this.cost, 2 * MOVE)));
+  }
+
+  // The settings to ask for next, the most urgent first.
+  missing() {
     const asked = new Set([...this.requests.values()].flatMap((request) => request.keys));
-    const room = Math.min(MOST_REQUESTS, 1 + Math.floor(this.trip / Math.max(this.cost, 30)));
-    if (this.requests.size >= room) return;
     const isNew = (key) => !this.reel.frames.has(key) && !this.tried.has(key) && !asked.has(key);
     const now = this.setting;
-    // Unless it is held, a control brings its own frame.
-    const wanted = this.waiting && this.held && isNew(keyOf(now)) ? keyOf(now) : null;
-    if (this.waiting && !wanted) return;
-    const settings = wanted ? [now] : [];
+    if (this.waiting && !this.held) return []; // a control that is not held brings its own frame
+    const settings = this.waiting && isNew(keyOf(now)) ? [now] : [];
+    if (this.waiting && this.dragging && this.pace < SWIFT) return settings; // it would skip what lies ahead
     const dials = (this.inUse ? [this.inUse] : this.glancing ? this.dials : []).filter((d) => this.mayDrawAhead(d));
     const reach = this.keysRest ? KEY_REACH : this.inUse ? REACH : GLANCE;
-    for (let far = 1; far <= reach && settings.length < BATCH; far++) {
+    const most = this.dragging ? Math.min(BATCH, Math.ceil((2 * MOVE) / (this.cost || MOVE))) : BATCH;
+    for (let far = 1; far <= reach && settings.length < most; far++) {
       for (const dial of dials) {
-        for (const value of [dial.beside(far), dial.beside(-far)]) {
+        // A drag will most likely go on the way that it is going.
+        for (const stops of this.dragging && dial.heading ? [far * dial.heading] : [far, -far]) {
+          const value = dial.beside(stops);
           const setting = now.map((own, k) => (this.dials[k] === dial ? value : own));
           if (value !== undefined && isNew(keyOf(setting))) settings.push(setting);
         }
       }
     }
-    if (!settings.length) return void (this.glancing = false);
-    const number = `${this.id}.${++this.sent}`;
-    this.requests.set(number, { keys: settings.map(keyOf), wanted, time: performance.now() });
-    this.model.send({ number, settings });
+    return settings;
   }
 
   // Only the last few figures that were touched keep their frames.
@@ -353,7 +387,7 @@ class Player {
     };
     status?.connect(onStatus);
     stop.signal.addEventListener("abort", () => status?.disconnect(onStatus));
-    for (const dial of this.dials) on(dial.model, `change:${dial.field}`, () => this.changed());
+    for (const dial of this.dials) on(dial.model, `change:${dial.field}`, () => this.changed(dial));
     // Python's own texts may be for a setting that the slider has since left.
     for (const text of this.texts) on(text, "change:value", () => queueMicrotask(() => this.showTexts()));
 
@@ -389,7 +423,7 @@ class Player {
       stop.abort();
       sight.disconnect();
       this.release();
-      for (const timer of [this.soon, this.patience, this.keysRest]) clearTimeout(timer);
+      for (const timer of [this.soon, this.paced, this.patience, this.keysRest]) clearTimeout(timer);
       globalThis.uzawaPlayers?.delete(this);
     };
   }
