@@ -58,7 +58,7 @@ OPENINGS = [
     (2, 2, r"$(1-s,\ 1-s,\ s)$", r"\(0\.60, 0\.60, 0\.40\) is in Ū"),
     (2, 3, r"subject to $x^2 \le c$", r"x = 0\.707.* ū = 0\.414"),  # √c and 1/√c - 1, at c = 1/2
     (3, 0, "and then spirals in", r"^Converged.* x = 1, u = 1\."),
-    (3, 1, "Where do the two paths part?", r"x = 1\.50, u = 0\.50\. Without.* x = 1\.50, u = 0\.50"),
+    (3, 1, "both paths end at the star", r"x = 1\.90, u = 0\.10\. Without.* x = 1\.90, u = 0\.10"),
     (3, 2, r"$1 - \rho + \rho^2$", r"modulus 0\.901"),  # √(13/16)
     (3, 3, "in the end it is exactly zero", r"^Converged.* x = \(1\.6, 1\.2\), u = \(0\.75, 0\)"),
     (4, 0, "The path settles on a loop", "does not stay in the ball"),
@@ -95,6 +95,13 @@ def test_lesson_3_opens_on_a_path_that_slides_down_the_wall():
 def test_without_the_projection_spare_flour_gets_a_negative_price():
     words = words_at(figures(3)[1], b=3)
     assert re.search(r"x = 2\.00, u = 0\.00\. Without.* x = 3\.00, u = -1\.00", words)
+
+
+def test_the_projection_acts_in_its_opening_picture():
+    shown = figures(3)[1]
+    shown.reset()
+    prices = {line.get_label(): line.get_ydata() for line in shown.fig.axes[1].lines}
+    assert (prices["system (I)"] == 0).sum() >= 3 and prices["no projection"].min() < -0.1
 
 
 def test_the_far_start_that_lesson_3_asks_for_is_on_the_sliders():

@@ -10,6 +10,7 @@ from sliders import NOT_A_NUMBER
 
 from uzawa_teach.course.launch import lessons
 
+LARGEST_SAVED = 1_000_000  # bytes, with its outputs
 STRICT = "import warnings; warnings.simplefilter('error')"
 # This runs after the last cell, when every name that a figure uses has had its chance to be reused.
 DRIVE = f"""
@@ -39,6 +40,8 @@ def test_lesson_runs_and_every_slider_reaches_both_ends(path, tmp_path):
     assert not [out.text for out in streams if out.name == "stderr"]
     # The lessons print their own comparisons: "The package agrees: True".
     assert not [out.text for out in streams if ": False" in out.text]
+    notebook.metadata.pop("widgets", None)  # which nbclient saves, and JupyterLab does not
+    assert len(nbformat.writes(notebook).encode()) < LARGEST_SAVED
 
 
 @each_lesson

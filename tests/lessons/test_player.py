@@ -92,6 +92,17 @@ def test_keys_drags_typing_and_python_all_move_the_figure(page):
     expect(page.locator(".uzawa-screen")).not_to_have_attribute("aria-busy", "true")
 
 
+def test_a_finger_drags_the_point_and_does_not_scroll_the_page(page):
+    grip, screen = page.locator(".grip").bounding_box(), page.context.new_cdp_session(page)
+    screen.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    for kind, down in [("touchStart", 0.9), ("touchMove", 0.6), ("touchMove", 0.25)]:
+        finger = {"x": grip["x"] + 0.5 * grip["width"], "y": grip["y"] + down * grip["height"]}
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [finger]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    says(page, "<0.5> at 2, 1.5")
+    assert page.locator(".grip").bounding_box() == grip
+
+
 def test_a_restart_and_a_reopening_both_say_to_run_the_cell(page):
     notice, saved = page.locator(".uzawa-notice"), page.locator(".uzawa-saved")
     expect(notice).to_be_hidden()

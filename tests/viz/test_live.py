@@ -154,6 +154,16 @@ def test_legends_and_titles_belong_to_their_frame_and_the_axes_stand_still():
     assert shown.picture.value == first
 
 
+def test_a_mark_that_was_put_on_top_stays_above_each_frame():
+    fig, ax = figure()
+    ax.plot(0, 0, "s", color="#654321", zorder=4)
+    shown = live(fig, lambda k: ax.plot([0, k], color="#123456"), k=k_slider())
+    shown.controls["k"].value = 2
+    picture = shown.picture.value
+    assert picture.index(b"#123456") < picture.index(b"#654321")
+    assert len(ahead(shown, [3])) == 1
+
+
 def test_a_failed_frame_does_not_show_the_one_before():
     fig, ax = figure()
     shown = live(fig, lambda k: ax.plot([0, 1 // k], color="#123456"), k=k_slider())

@@ -6,12 +6,14 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.transforms import ScaledTranslation
 
@@ -19,6 +21,7 @@ from . import legend, svg
 from .canvas import FIXED, Picture, has_background
 
 LEGEND_ROW = 0.17  # inches kept free for a legend that the first frame does not have
+LIFTED = Text.zorder  # of matplotlib's own depths for what is plotted, this is the highest
 MOST_LEGENDS = 16  # kept ready, since a legend takes longer to draw than all else in a frame
 
 Box = tuple[float, float, float, float]
@@ -92,7 +95,7 @@ class Frames:
         moving = self.moving()
         if self._laid_out:
             self.altered |= {artist for artist in _contents(fig) if artist in self.kept and artist.stale}
-        moving += [artist for artist in _contents(fig) if artist in self.altered]
+        moving += [a for a in _contents(fig) if a in self.altered or (a not in moving and _is_lifted(a))]
         moving += [label for label in _labels(fig) if label.get_text() != self._texts.get(label, "")]
         if self._added_axes():  # they take room from the others, so nothing can be kept
             moving, self._scene = [], []
@@ -111,7 +114,7 @@ class Frames:
                 artist.do_3d_projection()
         with _in_sight([label for label in self._without_room if label in moving]):
             layers = self._legend_layer(listed), svg.draw(fig, sorted(moving, key=self._depth))
-        for artist in still:
+        for artist in (*still, *moving):
             artist.stale = False
         width, height = (round(float(side), 2) for side in fig.bbox.size)
         return Frame(self._background, *layers, (width, height))
@@ -240,6 +243,11 @@ def _contents(fig: Figure) -> list[Artist]:
     titles = _figure_labels(fig)
     found += [text for text in fig.texts if text not in titles]
     return [*found, *fig.artists, *fig.lines, *fig.patches, *fig.images, *fig.legends]
+
+
+def _is_lifted(artist: Artist) -> bool:
+    """Whether a mark, such as the start, was put above all else. In the background a path would cover it."""
+    return isinstance(artist, Line2D) and artist.get_zorder() > LIFTED and np.size(artist.get_xdata()) > 0
 
 
 def _labels(fig: Figure) -> list[Text]:

@@ -13,13 +13,14 @@ from ..model.inputs import Array
 from ..optimum.saddle import Saddle
 from ..runs.run import Run
 from . import panels, scenery
-from .canvas import FIXED, figure
+from .canvas import FIXED, PADDING, figure
 from .opening import VISIBLE, Opening
 
 MARGIN = 0.15  # of the path's width, on each side
 HIGH = 4.15  # inches: a plane of 320 pixels, with its labels and a legend
 LOW = 3.3  # inches, for panels without a plane, which may have more sliders above them
 BESIDE = 1.1  # times the plane's width, for the panels beside it
+SPARE = 0.007  # of the width, kept at the right for when more steps make the last tick's number longer
 AT_REST = 0.02  # of the furthest that any line moves: nearer to its end than this, a line looks flat
 AFTERWARDS = 1.5  # a time axis is this many times as long as the opening story, to leave room for a slower ρ
 HALF_EMPTY = 0.4  # of their size: prices that move less than this would leave most of an axis from 0 empty
@@ -41,9 +42,8 @@ SCENERY: dict[Panel, Callable[[Axes, Run], object]] = {
 
 def arrange(shown: Sequence[Panel]) -> Figure:
     """An axes for each panel. A plane or profile that comes first is large, with two stacked beside it."""
-    if not any(panel in LARGE for panel in shown):
-        return figure(len(shown), LOW)[0]
-    fig, _ = figure(len(shown), HIGH)
+    fig, _ = figure(len(shown), HIGH if any(panel in LARGE for panel in shown) else LOW)
+    fig.set_layout_engine("constrained", h_pad=PADDING, rect=(0, 0, 1 - SPARE, 1))
     if len(shown) == 3 and shown[0] in LARGE:
         grid = fig.add_gridspec(2, 2, width_ratios=[1, BESIDE])
         for ax, place in zip(fig.axes, (grid[:, 0], grid[0, 1], grid[1, 1]), strict=True):

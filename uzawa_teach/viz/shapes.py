@@ -25,6 +25,7 @@ MARGIN = 0.08  # of what is shown, on each side, so that no marker is cut in hal
 LEAST_HALF_WIDTH = 0.6  # of the anchors' width, so that a path at rest still has a frame
 FIRST_STEPS = 10  # these give a size where the anchors have none; later ones may have run off
 SQUARE_ENOUGH = 2  # beyond this ratio of its sides, equal scales would leave half of a plane empty
+UNDER_MARKS = 3.5  # the depth of a path's latest point, so that it hides neither the start nor the star
 ARROWS_AT = np.array([35.0, 130, 260, 420])  # pixels along the path; more arrows would crowd a spiral
 ARROW_STEPS = 400  # only these steps are measured for arrows, so that a long run draws as quickly
 ARROW_LENGTH, ARROW_HALF_WIDTH = 7, 4  # pixels
@@ -112,7 +113,7 @@ def path(ax: Axes, points: Array, label: str = "path", look: style.Style = style
     """A path in a plane, with its start, its direction and its latest point."""
     dotted(ax, points[:, 0], points[:, 1], label=label, **look)
     line(ax, points[:1, 0], points[:1, 1], label="start", **style.START)
-    line(ax, points[-1:, 0], points[-1:, 1], **{**style.NOW, "color": look["color"]})
+    line(ax, points[-1:, 0], points[-1:, 1], **{**style.NOW, "color": look["color"], "zorder": UNDER_MARKS})
 
     # Arrowheads are placed in pixels, so that they keep their shape whatever the axes' units.
     pixels = ax.transData.transform(points[:ARROW_STEPS])

@@ -41,7 +41,7 @@ NOW: Style = {"color": BLUE, "linestyle": "", "marker": "o", "markeredgecolor": 
 SADDLE: Style = {"color": "black", "linestyle": "", "marker": "*", "markersize": 14, "zorder": 5}
 SADDLE |= {"markerfacecolor": "#F2C81E", "markeredgewidth": 0.8}
 SADDLE_SET: Style = {"color": "#D4AC0D", "linewidth": 5, "solid_capstyle": "round", "zorder": 1.8}
-REGULARISED: Style = {**SADDLE, "marker": "D", "markersize": 8, "markerfacecolor": "white"}  # x_ε
+REGULARISED: Style = {**SADDLE, "marker": "D", "markersize": 5, "markerfacecolor": "white"}  # x_ε
 FEASIBLE = "#E3EDF5"
 CONTOUR = "#C4C4C4"
 

@@ -57,6 +57,7 @@ class ProblemForm(Board):
         ]
         super().__init__([*map(widgets.HBox, rows), self.error, self.warning, self.results])
         self.layout.max_width = "890px"
+        self.add_class("uzawa-form")
         self.button.on_click(self.read)
         self.read()
 

@@ -31,6 +31,7 @@ class Player(anywidget.AnyWidget):
     _css = f"""
         {DARK_THEMES} .uzawa-screen {{ filter: {svg.DARK}; }}
         .uzawa-board {{ content-visibility: auto; contain-intrinsic-height: auto 500px; }}
+        .uzawa-form {{ --jp-widgets-inline-height: 24px; --jp-widgets-margin: 1px; }}
         .uzawa-player {{ position: relative; flex: none; }}
         .uzawa-player::before {{ display: none; }}
         .uzawa-waiting + .widget-html {{ opacity: 0.15; transition: opacity 0.1s 0.25s; }}
