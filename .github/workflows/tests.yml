@@ -33,3 +33,15 @@ jobs:
         env:
           PY_PYTHON: "3.12" # or the py launcher takes the newest Python on the machine
         run: py -m venv .venv && .venv\Scripts\pip install -e ".[test]" && .venv\Scripts\pytest
+
+  # The figures use parts of matplotlib and ipywidgets that differ on Colab's older versions.
+  colab:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: pip install -r tests/platforms/colab.txt -e . hypothesis playwright pytest
+      - run: pytest tests/viz

@@ -132,8 +132,14 @@ def test_there_is_a_still_picture_for_front_ends_without_widgets():
     assert bundle["text/plain"].startswith("Converged")
 
 
+# Where ipywidgets 8, or else 7, keeps each widget that is open.
+REGISTRY = "ipywidgets." + (
+    "widgets.widget._instances" if ipywidgets.__version__ >= "8" else "Widget.widgets"
+)
+
+
 def test_closing_releases_every_widget():
-    registry = ipywidgets.widgets.widget._instances
+    registry = eval(REGISTRY)
     gc.collect()
     before = set(registry)
     explore(gallery.wyndor(), controls=["rho"]).close()
@@ -145,7 +151,7 @@ def test_closing_releases_every_widget():
 
 def test_running_a_cell_again_closes_its_old_explorer():
     setup = "import ipywidgets, gc\nfrom uzawa_teach import explore, gallery"
-    count = "print(len(ipywidgets.widgets.widget._instances))"
+    count = f"print(len({REGISTRY}))"
     cell = "explore(gallery.bakery())"
     notebook = nbformat.v4.new_notebook(
         cells=[nbformat.v4.new_code_cell(code) for code in (setup, cell, count, cell, cell, count)]
