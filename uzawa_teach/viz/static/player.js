@@ -33,6 +33,17 @@ function dismissStandIns() {
   }
 }
 
+// A slider's readout gets a new text node for each value, and JupyterLab's `:has` rules then restyle all that
+// holds it, up to the page itself. New letters in the old node spare a sixth of a key's time.
+function rewriteInPlace(readout) {
+  const { get, set } = Object.getOwnPropertyDescriptor(Node.prototype, "textContent");
+  const rewrite = (text) => {
+    if (readout.childNodes.length === 1 && readout.firstChild instanceof Text) readout.firstChild.data = text;
+    else set.call(readout, text);
+  };
+  Object.defineProperty(readout, "textContent", { get, set: rewrite, configurable: true });
+}
+
 // Frames by setting, in bounded memory.
 class Reel {
   frames = new Map();
@@ -305,6 +316,9 @@ class Player {
   // Only the last few figures that were touched keep their frames.
   touch() {
     dismissStandIns();
+    for (const { className } of this.dials) {
+      document.querySelectorAll(`.${className} .widget-readout`).forEach(rewriteInPlace);
+    }
     const recent = (globalThis.uzawaPlayers ??= new Set());
     recent.delete(this);
     recent.add(this);
