@@ -22,7 +22,7 @@ from .canvas import FIXED, Picture, has_background
 
 LEGEND_ROW = 0.17  # inches kept free for a legend that the first frame does not have
 LIFTED = Text.zorder  # of matplotlib's own depths for what is plotted, this is the highest
-MOST_LEGENDS = 16  # kept ready, since a legend takes longer to draw than all else in a frame
+MOST_LEGENDS = 48  # kept ready, since a legend takes longer to draw than all else in a frame
 
 Box = tuple[float, float, float, float]
 

@@ -224,7 +224,7 @@ def _room(
     places = trace[np.linspace(len(trace) - 1, 0, PLACES).astype(int)]
     middles, half = places[:, None] + CORNERS * (GAP + size / 2), size / 2
     inside = ((middles - half >= frame[0]) & (middles + half <= frame[1])).all(axis=-1)
-    blocked, rivals = np.vstack(taken), np.vstack([np.empty((0, 2)), *others])
+    blocked, rivals = _left_to_right(taken), _left_to_right(others)
     for place, boxes, fits in zip(places, middles, inside, strict=True):
         free = fits & _are_empty(boxes, half + 1, blocked)
         if free.any():
@@ -234,10 +234,16 @@ def _room(
     return None
 
 
+def _left_to_right(groups: list[Array]) -> Array:
+    """All the points, as a row of places across and a row of places up."""
+    points = np.vstack([np.empty((0, 2)), *groups])
+    return points.T.take(points[:, 0].argsort(), axis=1)
+
+
 def _are_empty(middles: Array, half: Array, points: Array) -> Array:
-    """For each box of this size, from left to right, whether none of the points lies in it."""
-    points = points[(points[:, 0] > middles[0, 0] - half[0]) & (points[:, 0] < middles[-1, 0] + half[0])]
-    across, up = (abs(points[:, k] - middles[:, k, None]) < half[k] for k in (0, 1))
+    """For each box of this size, whether none of the points lies in it. Both run from left to right."""
+    first, last = points[0].searchsorted((middles[0, 0] - half[0], middles[-1, 0] + half[0]))
+    across, up = (abs(points[k, first:last] - middles[:, k, None]) < half[k] for k in (0, 1))
     return ~(across & up).any(axis=1)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,28 @@ LEVELS = np.linspace(0.02, 0.98, 13)  # the share of the picture that lies below
 
 class Scenery(PathPatch):
     """Level curves or a region. `ax.contour` takes too long for a slider that moves them in each frame."""
+
+    def __init__(self, path: Path, **look: Any) -> None:
+        super().__init__(path, **look)
+        self.look = look
+
+
+class Backdrop:
+    """Scenery that belongs to each frame, but is worked out again only when the problem changes."""
+
+    def __init__(self) -> None:
+        self.problem: Problem | None = None
+        self.pieces: dict[Axes, list[Scenery]] = {}
+
+    def draw(self, ax: Axes, painter: Callable[[Axes, Run], object], run: Run) -> None:
+        if run.problem is not self.problem:
+            self.problem, self.pieces = run.problem, {}
+        if ax in self.pieces:
+            for piece in self.pieces[ax]:
+                shapes.add(ax, Scenery(piece.get_path(), **piece.look))
+        else:
+            painter(ax, run)
+            self.pieces[ax] = [patch for patch in ax.patches if isinstance(patch, Scenery)]
 
 
 def lagrangian(ax: Axes, run: Run) -> None:

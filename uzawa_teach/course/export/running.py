@@ -41,9 +41,10 @@ def run(lessons: list[Path]) -> list[nbformat.NotebookNode]:
         tqdm(total=cells, desc="Running the lessons", bar_format=look, mininterval=1, miniters=1) as progress,
         ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_KERNELS)) as pool,
     ):
+        # The first lessons are the shortest. They go last, so that no core waits long for another.
         jobs = [
             pool.submit(_execute, lesson.name, notebook, progress.update, stop)
-            for lesson, notebook in zip(lessons, notebooks, strict=True)
+            for lesson, notebook in zip(lessons[::-1], notebooks[::-1], strict=True)
         ]
         try:
             for job in as_completed(jobs):

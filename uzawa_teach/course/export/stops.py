@@ -12,8 +12,8 @@ from ...viz.widgets.controls import stops as own_stops
 from ...viz.widgets.live_figure import Live
 
 # Pictures for a grid of one, two and three controls. These set the export's time and the site's size.
-BUDGET = {1: 1000, 2: 200, 3: 250}
-FURTHER_BUDGET = 90  # for a plane to drag in, where it has a grid of its own
+BUDGET = {1: 1000, 2: 140, 3: 200}
+FURTHER_BUDGET = 80  # for a plane to drag in, where it has a grid of its own
 MOST_BYTES = 3e6  # in a grid of several controls; heavy pictures, such as images, get a coarser one
 
 _ROUND_IN_A_DECADE: list[list[float]] = [

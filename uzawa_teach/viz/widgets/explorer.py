@@ -26,6 +26,7 @@ from ..frames import Frames
 from ..framing import Panel
 from ..names import letters, words
 from ..opening import Settings
+from ..scenery import Backdrop
 from .controls import refit
 from .dials import Start, dials, parameter_slider
 from .grips import Drawer, Grip, Hint, grips, views
@@ -99,6 +100,7 @@ class Explorer(Live):
         self._parameters = parameter_keys(problem)
         self._varied = [key for key in self._parameters if key in shown or "parameters" in shown]
         self._gripped: tuple[Figure, Method] | None = None  # what the drags were set up for
+        self._backdrop = Backdrop()
         fig = self._figure(first)
         controls = self._dials_for(first, fig)
         self.x0.sliders = {name: control for name, control in controls.items() if name.startswith("x0")}
@@ -241,7 +243,8 @@ class Explorer(Live):
     def close(self) -> None:
         super().close()
         self._gripped = None
-        self.__dict__.pop("_framed_for", None)
+        for name in ("_framed_for", "_backdrop"):
+            self.__dict__.pop(name, None)
 
     def _tick(self, change: Bunch) -> None:
         """The play button is only a clock, so that pressing it at the end starts again."""
@@ -270,7 +273,7 @@ class Explorer(Live):
         lost = False
         for ax, panel, painter in zip(self.fig.axes, self.panels, self._painters, strict=True):
             if self._parameters and panel in framing.SCENERY:
-                framing.SCENERY[panel](ax, run)
+                self._backdrop.draw(ax, framing.SCENERY[panel], run)
             painter(ax, run, t, radius)
             if experiment.moved and run.saddle and framing.out_of_sight(ax, panel, run.saddle):
                 lost = True
