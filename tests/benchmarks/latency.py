@@ -149,6 +149,10 @@ def press(page, cell, keys, round_trip):
     """The median delay in milliseconds, at about four keys a second."""
     handle, delays = cell.locator(".noUi-handle").first, []
     handle.evaluate("handle => handle.scrollIntoView({block: 'start'})")
+    now, low, high = (handle.get_attribute(f"aria-value{name}") for name in ("now", "min", "max"))
+    if now in (low, high):  # go inwards first, so that every press moves the slider
+        turned = {"ArrowLeft": "ArrowRight", "ArrowRight": "ArrowLeft"}
+        keys = [turned[key] if now == low else key for key in reversed(keys)]
     handle.focus()
     page.wait_for_timeout(700 + 2 * round_trip)
     cell.evaluate(WATCH)

@@ -68,7 +68,12 @@ def main():
         animation(open_notebook(browser, address, lessons()[0].name, height=900))
         for k, (lesson, number) in enumerate(SHOWN):
             page = open_notebook(browser, address, lessons()[lesson - 1].name, height=900)
-            sheet.paste(picture(page, figure_in(page, number)), (k % 2 * TILE[0], k // 2 * TILE[1]))
+            figure = figure_in(page, number)
+            if lesson == 12:  # it opens at step 0, before the fluid has begun to turn
+                figure.locator(".noUi-handle").first.focus()
+                for _ in range(3):
+                    page.keyboard.press("ArrowRight")
+            sheet.paste(picture(page, figure), (k % 2 * TILE[0], k // 2 * TILE[1]))
             page.close()
     sheet.quantize(128).save(DOCS / "lessons.png", optimize=True)
 
