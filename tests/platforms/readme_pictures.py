@@ -75,7 +75,7 @@ def main():
                     page.keyboard.press("ArrowRight")
             sheet.paste(picture(page, figure), (k % 2 * TILE[0], k // 2 * TILE[1]))
             page.close()
-    sheet.quantize(128).save(DOCS / "lessons.png", optimize=True)
+    sheet.save(DOCS / "lessons.png", optimize=True)
 
 
 if __name__ == "__main__":
