@@ -77,7 +77,7 @@ OPENINGS = [
     (10, 3, "Unfinished: after 10 steps"),
     (11, 1, f"from 0.34 to {0.34 * (1 - 0.35**2 + 0.35**4) ** 40:.2g}."),
     (11, 2, "system (III) 0.3,"),  # it hops by d = (ρ/2)^(3/2) = 1/8, so V = d² + d^(2/3)
-    (11, 3, f"system (II) {0.5 * 0.9**80:.0e}, augmented {0.5 / 1.1**80:.0e}"),  # G's least eigenvalue is 1
+    (11, 3, f"system (II) {0.5 * 0.9**80:.1g}, augmented {0.5 / 1.1**80:.1g}"),  # G's least eigenvalue is 1
     (11, 4, "x = (0.3333, 0.6667, 0.6667)"),
 ]
 
