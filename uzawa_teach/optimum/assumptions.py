@@ -21,6 +21,7 @@ from .saddle import Saddle
 from .search import is_feasible, rough_edges, varied_starts
 
 STRAIGHT = 1e-20  # a long chord this near to f, relative to f, lies on it but for round-off in its direction
+MOSTLY = 0.8  # of the chords must be straight. Far out, round-off in a Hessian may point one the wrong way.
 LONG_CHORD = 0.1  # relative
 CHORDS = 30  # they are measured in high precision, which is slow
 PRICE_LEVELS = np.logspace(-2, 2, 10)  # in units: the sizes of the random prices at which (d) is tried
@@ -164,7 +165,7 @@ def _strictly_concave(model: Numeric, box: Box, start: Array) -> Finding:
     else:
         bends = np.array([bend(model, box, points[k], LONG_CHORD * directions[k], zero) for k in chosen])
         straight = np.abs(bends[~np.isnan(bends)]) <= STRAIGHT
-    if len(straight) and straight.all():
+    if len(straight) and straight[0] and straight.mean() >= MOSTLY:
         flat = directions[0] / np.linalg.norm(directions[0])
         reason = f"f is linear along the direction {show(flat)} from x = {show(points[0])}."
         return Finding(False, quadratic, reason, flat)
